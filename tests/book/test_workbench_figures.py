@@ -157,6 +157,7 @@ def test_a_plan_for_time_removes_the_delay_shown(panel, counts, tmp_path):
     assert removed["hits"] < popular < removed["time"]
     assert_shown(row(panel, ON_MAP)[0], removed["time"], popular)
     assert "in delay removed" in advice(panel)
+    assert "download time can be much smaller" in advice(panel)
 
 
 def test_a_column_of_the_file_gives_the_bands(panel):

@@ -70,6 +70,8 @@ class Answer:
         if safe:
             also = "" if self.when == FULL_LOAD else f", and {busy:.1%} at full load"
             self.advice = f"Use {_IN_WORDS[best]}: it {gains}{also}."
+            if self.study.radio.backhaul_bps:
+                self.advice += " The saving in download time can be much smaller."
         elif worthy:
             self.advice = (
                 f"Keep most-popular, or plan for full load: {_IN_WORDS[best]} {gains}, "
