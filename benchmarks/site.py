@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from playwright.sync_api import Browser
 
@@ -37,7 +38,8 @@ def visit(browser: Browser, notebook: str) -> dict[str, float]:
             raise RuntimeError(f"{notebook} failed: {errors[0]}")
         if any("\nexperiment(" in f"\n{''.join(cell['source'])}" for cell in cells):
             cell = reader.show("\nexperiment(")
-            times = [reader.move_slider(cell, end) for end in reader.ends(cell) * 3]
+            moves = [partial(reader.move_slider, cell, e) for e in reader.ends(cell)]
+            times = [browsing.redraw_time(cell, "mousedown", m) for m in moves * 3]
             figures["slider"] = statistics.median(times)
         reader.context.close()
     return figures

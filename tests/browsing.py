@@ -9,7 +9,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -99,23 +99,29 @@ def cells_calling(page: Page, function: str) -> Iterator[Locator]:
         yield cell
 
 
-def press(cell: Locator, control: Locator, key: str) -> float:
-    """Press a key on a control. Returns the milliseconds until the new picture."""
+def redraw_time(cell: Locator, event: str, act: Callable[[], None]) -> float:
+    """The milliseconds from the `event` that `act` causes to the cell's new picture."""
     cell.evaluate(
-        """cell => {
+        """(cell, event) => {
             const picture = cell.querySelector("img.widget-image");
             let start;
-            document.addEventListener("keydown", e => start = e.timeStamp,
+            document.addEventListener(event, e => start = e.timeStamp,
                 {once: true, capture: true});
             window.redrawn = new Promise((resolve, reject) => {
                 setTimeout(() => reject("the picture did not change"), 60000);
                 picture.addEventListener("load", () => requestAnimationFrame(
                     () => resolve(performance.now() - start)), {once: true});
             });
-        }"""
+        }""",
+        event,
     )
-    control.press(key)
+    act()
     return float(cell.page.evaluate("window.redrawn"))
+
+
+def press(cell: Locator, control: Locator, key: str) -> float:
+    """Press a key on a control. Returns the milliseconds until the new picture."""
+    return redraw_time(cell, "keydown", lambda: control.press(key))
 
 
 def hands_on_page(folder: Path, *figures: "HandsOn") -> str:

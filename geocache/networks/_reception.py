@@ -53,7 +53,12 @@ class Reception:
             raise ValueError(f"shadowing_db must be from 0 to 30, got {shadowing_db}")
         self.sigma = shadowing_db * math.log(10) / 10  # of the natural logarithm
         self.generator = _checks.generator(rng)
+        self._tabulate(links)
+        self._refuse_metres(max((k.radius(threshold) for k in set(links)), default=0))
+        self.user, self.station, self.sinr = self._pairs(_bands(bands, len(self.xy)))
 
+    def _tabulate(self, links: list[Link]) -> None:
+        """Each station's radio, in the form that is quickest to compute with."""
         radios = {
             one: (one.received_dbm(1), one.noise_dbm, one.beta, one.bandwidth_hz)
             for one in set(links)
@@ -68,8 +73,6 @@ class Reception:
         self.log_at_1km = (at_1km_dbm * math.log(10) / 10).astype(self.number)
         self.half_beta = (beta / 2).astype(self.number)
         self.xy = np.asfortranarray(self.xy)  # it is read a column at a time
-        self._refuse_metres(max((k.radius(threshold) for k in radios), default=0))
-        self.user, self.station, self.sinr = self._pairs(_bands(bands, len(self.xy)))
 
     def _refuse_metres(self, reach: float) -> None:
         if len(self.xy) and len(self.users):
@@ -108,9 +111,8 @@ class Reception:
 
     def _squares(self, xy: Floats, users: Floats) -> Floats:
         """Squared distances, with a row for each station."""
-        x, y = map(
-            np.subtract.outer, *(p.T.astype(self.number, "C") for p in (xy, users))
-        )
+        xy, users = xy.astype(self.number), users.astype(self.number, order="F")
+        x, y = xy[:, :1] - users[:, 0], xy[:, 1:] - users[:, 1]
         return np.asarray(np.add(x * x, y * y, out=x))
 
     def _covering(
@@ -139,9 +141,10 @@ class Reception:
         most, usual, least = self._power(band, np.add.outer(shifts, km).clip(0) ** 2)
         # No user of the tile has less noise and interference than this, on any link.
         floor = self.noise[band].min() + self.load * (least.sum() - least.max())
-        errors = np.sort(most - usual)
-        n_far = np.count_nonzero(self.load * errors.cumsum() < _FAR_ERROR * floor)
-        far = most - usual < errors[min(int(n_far), band.size - _EXACT)]
+        errors = most - usual
+        rising = np.sort(errors)
+        n_far = np.count_nonzero(self.load * rising.cumsum() < _FAR_ERROR * floor)
+        far = errors < rising[min(int(n_far), band.size - _EXACT)]
         far &= most < self.threshold * floor * math.exp(-_LUCK * self.sigma)
         return band[~far], float(usual[far].sum()) * math.exp(self.sigma**2 / 2)
 

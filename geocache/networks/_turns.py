@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geocache._checks import Floats, Integers
-from geocache.networks.regions import Regions, _cells
+from geocache.networks.regions import Regions, _cells, _slices
 
 _BYTES_KEPT = 200e6  # with very large cells, views are made afresh at each turn
 
@@ -43,8 +43,7 @@ class Turns:
         cell, starts = self.cells[station], self.regions.covers.indptr
         lengths = (starts[cell + 1] - starts[cell]).astype(np.intp)
         region = np.arange(cell.size).repeat(lengths)
-        entries = np.arange(region.size) + (starts[cell + 1] - lengths.cumsum())[region]
-        stations = self.regions.covers.indices[entries]
+        stations = self.regions.covers.indices[_slices(starts[cell], lengths)]
         neighbours = _distinct(stations)
         table = np.zeros((neighbours.size, cell.size), bool)
         table[neighbours.searchsorted(stations), region] = True

@@ -134,12 +134,17 @@ def _grouped(
     users: Any = np.zeros(first.size, weights.dtype)
     np.add.at(users, group, weights)
     users, first = users[first.argsort()], np.sort(first)
-    lengths = counts[first].astype(np.intp)
-    ends = lengths.cumsum()
-    entries = np.arange(ends[-1]) + (starts[first] + lengths - ends).repeat(lengths)
-    table = np.ones(entries.size, bool), stations[entries], np.append(0, ends)
+    entries = _slices(starts[first], counts[first])
+    ends = np.append(0, counts[first].cumsum())
+    table = np.ones(entries.size, bool), stations[entries], ends
     covers = sparse.csr_array(table, shape=(first.size, n_stations))
     return Regions(covers.sorted_indices(), users)
+
+
+def _slices(starts: Integers, lengths: Integers) -> Integers:
+    """The indices in all these slices of an array, one slice after another."""
+    shifts = (starts + lengths - lengths.cumsum()).repeat(lengths.astype(np.intp))
+    return np.asarray(np.arange(shifts.size) + shifts)
 
 
 def _user_weights(users: ArrayLike, weights: ArrayLike | None) -> Integers | Floats:

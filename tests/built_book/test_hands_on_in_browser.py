@@ -29,14 +29,6 @@ SEED = "let n = 1; Math.random = () => (n = n * 48271 % 2147483647) / 2147483647
 
 MAP_FILES = np.array([0.4, 0.3, 0.2, 0.1])
 USERS = (np.mgrid[:240, :160].reshape(2, -1).T + 0.5) / 80
-LINK = networks.Link(
-    transmit_dbm=30,
-    antenna_gain_db=5,
-    bandwidth_hz=10e6,
-    noise_figure_db=9,
-    loss_at_1km_db=140.7,
-    loss_per_decade_db=36.7,
-)
 FILES, LAW = [0.45, 0.25, 0.15, 0.1, 0.05], [0.05, 0.25, 0.4, 0.3]
 
 
@@ -227,9 +219,11 @@ def check_receiver(figure, threshold_db):
     xy = positions(figure.locator(".station"), (1.2, 0.8))
 
     def listen(spot):
-        signal = LINK.received_dbm(np.linalg.norm(xy - spot, axis=1))
+        signal = networks.SMALL_CELL.received_dbm(np.linalg.norm(xy - spot, axis=1))
         power = networks.from_db(signal)
-        rest = networks.to_db(power.sum() - power + networks.from_db(LINK.noise_dbm))
+        rest = networks.to_db(
+            power.sum() - power + networks.from_db(networks.SMALL_CELL.noise_dbm)
+        )
         return np.column_stack([signal, rest, signal - rest])
 
     (user,) = positions(figure.locator(".user"), (1.2, 0.8))

@@ -167,28 +167,13 @@ class Reader:
         is_low = handle["x"] < track["x"] + track["width"] / 2
         return [0.99, 0.01] if is_low else [0.01, 0.99]
 
-    def move_slider(self, cell: Locator, fraction: float) -> float:
-        """Click along the first slider. Returns the milliseconds to the new picture."""
+    def move_slider(self, cell: Locator, fraction: float) -> None:
+        """Click this far along the first slider."""
         track = cell.locator(".noUi-base").first
         track.scroll_into_view_if_needed()
-        cell.evaluate(
-            """(cell, patience) => {
-                const picture = cell.querySelector("img.widget-image");
-                let start;
-                document.addEventListener("mousedown", e => start = e.timeStamp,
-                    {once: true, capture: true});
-                window.redrawn = new Promise((resolve, reject) => {
-                    setTimeout(() => reject("the picture did not change"), patience);
-                    picture.addEventListener("load", () => requestAnimationFrame(
-                        () => resolve(performance.now() - start)), {once: true});
-                });
-            }""",
-            PATIENCE / 10,
-        )
         box = track.bounding_box()
         assert box is not None
         self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + 1)
-        return float(self.page.evaluate("window.redrawn"))
 
 
 def red_text(cells: list[dict[str, Any]]) -> list[str]:
