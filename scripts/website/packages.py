@@ -42,10 +42,17 @@ AT_START = [
     *["sqlite3", "geocache"],
 ]
 STARTUP = "start_kernel.py"  # IPython runs it among the reader's own variables
-# Tests, sources for compilers, and SciPy's sample pictures.
+# Each look into the notebook's folder is a slow round trip; startup.py puts it back.
+_HIDE_FOLDER = b"__import__('sys').path.remove('')\n"
+# Tests, sources for compilers, sample data, other languages' colours, printers' fonts.
 _BALLAST = re.compile(
     r"(^|/)(tests|benchmarks|__pycache__|labextension|nbextension)/"
-    r"|\.(a|c|h|pxd|pyi|pyx)$|^scipy/misc/.*\.dat$"
+    r"|\.(a|c|h|pxd|pyi|pyx)$|^scipy/misc/.*\.dat$|/mpl-data/sample_data/"
+    r"|^pygments/lexers/(?!(__init__|_mapping|python|special)\.py)|\.afm$"
+)
+# The library needs none of these, and they take seconds to load: see startup.py.
+_REST_OF_SCIPY = re.compile(
+    r"scipy/(cluster|fftpack|integrate|interpolate|io|ndimage|odr|signal|stats)/"
 )
 
 
@@ -67,6 +74,12 @@ def write(folder: Path, wheel: Path) -> None:
         name: {path: data for path, data in files.items() if not _BALLAST.search(path)}
         for name, files in contents.items()
     }
+    first = "piplite/__init__.py"  # the first module that a kernel imports
+    contents["piplite"][first] = _HIDE_FOLDER + contents["piplite"][first]
+    scipy = contents["scipy"]
+    rest = list(filter(_REST_OF_SCIPY.match, scipy))
+    contents["scipy-rest"] = {path: scipy.pop(path) for path in rest}
+    entries["scipy-rest"] = _entry("scipy-rest", entries["scipy"]["version"], ["scipy"])
     contents["stdlib"] = unpack(runtime.CACHE / "python_stdlib.zip")
     archives = _compiled(contents)
 

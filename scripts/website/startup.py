@@ -4,6 +4,7 @@ import functools
 import importlib
 import json
 import logging
+import re
 import sys
 import time
 from typing import Any
@@ -62,22 +63,36 @@ def _accept_int64(function: Any, position: int) -> Any:
     return tolerant
 
 
+def _load_rest_of_scipy_on_demand() -> None:
+    """Load it for a cell that names SciPy, unless it names a part that is here."""
+    kernel = vars(importlib.import_module("pyodide_kernel.kernel"))
+    load = kernel["_load_packages_from_imports"]
+    more = re.compile(r"\bscipy\b(?!\.(linalg|optimize|sparse|spatial|special)\b)")
+
+    async def load_more(code: str) -> None:
+        await load(f"{code}\nimport scipy_rest" if more.search(code) else code)
+
+    kernel["_load_packages_from_imports"] = load_more
+
+
 def _import_library() -> None:
     """Do it now, while the reader still has the stored outputs to look at."""
     fonts = logging.getLogger("matplotlib.font_manager")
     fonts.setLevel(logging.ERROR)  # it announces its cache in red
-    importlib.import_module("geocache.book.figures")
+    importlib.import_module("geocache.book.experiments")
     fonts.setLevel(logging.NOTSET)
     importlib.import_module("tqdm").tqdm.monitor_interval = 0  # it would be a thread
 
 
 def set_up() -> None:
     # Each look into the notebook's folder is a slow round trip to the page.
-    sys.path.sort(key=lambda folder: folder == "")
+    sys.path[:] = filter(None, sys.path)
     InteractiveShell.instance().Completer.use_jedi = False
     # The labs' limit on time reads this clock, which a browser lacks.
     vars(time)["thread_time"] = time.monotonic
     np.bincount, np.repeat = _accept_int64(np.bincount, 0), _accept_int64(np.repeat, 1)
     _keep_byte_order_marks()
     _send_none_to_widgets()
+    _load_rest_of_scipy_on_demand()
     _import_library()
+    sys.path.append("")

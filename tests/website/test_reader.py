@@ -101,6 +101,18 @@ def test_a_lab_stops_an_endless_loop_and_an_error_in_scipy_is_explained(reader):
     assert "must have different signs" in message
 
 
+def test_the_rest_of_scipy_comes_when_a_cell_asks_for_it(reader):
+    def is_loaded():
+        return any("/scipy-rest-" in request for request in reader.host.requests)
+
+    reader.open(chapter(1))
+    run_only(reader, "from scipy.optimize import brentq\nopen('mine.py', 'w').close()")
+    assert not is_loaded()
+    source = "import mine\nfrom scipy import stats\nprint('Half:', stats.norm.cdf(0))"
+    expect(run_only(reader, source)).to_contain_text("Half: 0.5")
+    assert is_loaded()
+
+
 def test_work_survives_a_reload_is_handed_in_and_can_start_afresh(reader):
     name = notebooks("student-labs/*.ipynb")[0]
     reader.open(name)

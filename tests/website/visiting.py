@@ -171,6 +171,8 @@ class Reader:
         """Click this far along the first slider."""
         track = cell.locator(".noUi-base").first
         track.scroll_into_view_if_needed()
+        # A slider ignores clicks until its handle has glided to the last one.
+        cell.locator(".noUi-state-tap").wait_for(state="detached")
         box = track.bounding_box()
         assert box is not None
         self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + 1)
