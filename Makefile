@@ -1,7 +1,7 @@
 PYTHON ?= python3
 NOTEBOOKS ?= chapters/*.ipynb chapters/solutions/*.ipynb
 BIN := .venv/bin
-BUILD := $(BIN)/jupyter-book build --warningiserror --keep-going
+BUILD := $(BIN)/python -m scripts.forking build --warningiserror --keep-going
 READY := .venv/.ready
 GRADING := .venv-grading
 SITE_TOOLS := .venv-site
@@ -41,17 +41,17 @@ labs: $(READY)
 
 grading: $(GRADING)/.ready
 
-# The browser tests read the built book.
+# The browser tests read the built book. Bytecode is kept, as hundreds of programs start.
 test: export OMP_NUM_THREADS = 1
 test: export TQDM_DISABLE = 1
+test: export PYTHONDONTWRITEBYTECODE =
 test: $(READY) grading
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/oxlint --deny-warnings .
 	$(MAKE) book
-	$(BIN)/pytest -n 2 --dist loadfile
-	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env chapters
+	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env chapters tests geocache
 
 bench: export TQDM_DISABLE = 1
 bench: $(READY)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -7,6 +8,14 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish(session):
+    if session.config.getoption("nbval", False):
+        from scripts.forking import fork_kernels
+
+        fork_kernels()
+    gc.freeze()  # or every full collection would walk through all that was imported
 
 
 @pytest.fixture(scope="session")

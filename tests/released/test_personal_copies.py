@@ -13,8 +13,8 @@ import pytest
 def test_a_personal_copy_runs_and_builds(release, tmp_path):
     with zipfile.ZipFile(Path(__file__).parent / release / "book.zip") as book:
         book.extractall(tmp_path)
-    program = "from jupyter_book.cli.main import main; main()"
-    command = [sys.executable, "-c", program, "build", "-W", "--keep-going", "."]
+    build = ["scripts.forking", "build", "-W", "--keep-going", "."]
+    command = [sys.executable, "-m", *build]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
 
