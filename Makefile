@@ -5,9 +5,10 @@ BUILD := $(BIN)/python -m scripts.forking build --warningiserror --keep-going
 READY := .venv/.ready
 GRADING := .venv-grading
 SITE_TOOLS := .venv-site
+COPIES := tests/released/test_personal_copies.py
 CHECK_PYTHON = @$(PYTHON) scripts/check_python.py
 
-.PHONY: pdf book site test-site lab labs grading test bench refresh clean
+.PHONY: pdf book site test-site test-copies lab labs grading test bench refresh clean
 
 # After a failure Sphinx must forget what it read, or it would not warn a second time.
 book: $(READY)
@@ -51,7 +52,11 @@ test: $(READY) grading
 	$(BIN)/mypy
 	$(BIN)/oxlint --deny-warnings .
 	$(MAKE) book
-	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env chapters tests geocache
+	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env chapters tests geocache --ignore $(COPIES)
+
+# This builds two more books: the personal copies of the earlier editions.
+test-copies: $(READY)
+	$(BIN)/pytest $(COPIES)
 
 bench: export TQDM_DISABLE = 1
 bench: $(READY)

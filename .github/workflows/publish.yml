@@ -26,7 +26,7 @@ jobs:
           sudo apt-get update
           sudo apt-get install --yes --no-install-recommends texlive-xetex texlive-latex-extra texlive-fonts-recommended fonts-texgyre fonts-dejavu-core latexmk xindy
           python scripts/typeset.py
-      - run: make test
+      - run: make test test-copies
       - name: Build the site with its PDF, and test it
         run: make test-site
       - uses: actions/upload-pages-artifact@v3

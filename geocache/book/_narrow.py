@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure, SubFigure
 
 WIDTH = 4.0  # inches: a phone shows about 90 pixels of each
+_LABELLED_WIDTH = 5.0  # words inside a plot need room, or they run into each other
 _TITLE_LETTERS = 36
 
 
@@ -22,7 +23,8 @@ def save(figure: Figure, path: Path) -> None:
     places = [spec for ax in figure.axes if (spec := ax.get_subplotspec())]
     order = sorted({place.num1 for place in places})
     panels = len(order)
-    if not panels or (panels == 1 and any(ax.texts for ax in figure.axes)):
+    has_labels = panels == 1 and any(ax.texts for ax in figure.axes)
+    if not panels or (has_labels and not figure.axes[0].axison):
         return
     column = figure.add_gridspec(panels, 1, hspace=0.12)
     for ax in figure.axes:
@@ -33,7 +35,8 @@ def save(figure: Figure, path: Path) -> None:
         text.set_wrap(True)
     _fit_legends(figure)
     rows = places[0].get_gridspec().nrows
-    figure.set_size_inches(WIDTH, panels / rows * figure.get_figheight() * 0.9 + 0.3)
+    width = _LABELLED_WIDTH if has_labels else WIDTH
+    figure.set_size_inches(width, panels / rows * figure.get_figheight() * 0.9 + 0.3)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=170, bbox_inches="tight", metadata={"Software": None})
 
