@@ -78,6 +78,14 @@ def test_run_all_waits_for_python_and_keeps_the_stored_outputs_meanwhile(reader)
     expect(cell.locator(".jp-RenderedImage img")).to_be_visible()
 
 
+def test_a_slider_has_room_on_a_phone(reader):
+    reader.page.set_viewport_size({"width": 390, "height": 800})
+    reader.open(chapter(15))
+    reader.run_all()
+    cell = reader.show("\nexperiment(")
+    assert cell.locator(".noUi-base").first.bounding_box()["width"] > 120
+
+
 def test_a_hands_on_figure_follows_a_drag_and_python_sees_it(reader):
     reader.open(chapter(1))
     source = "from geocache.book import hands_on\ntown = hands_on.station_map()"
