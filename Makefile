@@ -42,7 +42,7 @@ labs: $(READY)
 
 grading: $(GRADING)/.ready
 
-# The browser tests read the built book. Bytecode is kept, as hundreds of programs start.
+# The browser tests read the built book. Bytecode is kept, as many programs start.
 test: export OMP_NUM_THREADS = 1
 test: export TQDM_DISABLE = 1
 test: export PYTHONDONTWRITEBYTECODE =

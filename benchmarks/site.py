@@ -38,9 +38,14 @@ def visit(browser: Browser, notebook: str) -> dict[str, float]:
             raise RuntimeError(f"{notebook} failed: {errors[0]}")
         if any("\nexperiment(" in f"\n{''.join(cell['source'])}" for cell in cells):
             cell = reader.show("\nexperiment(")
-            moves = [partial(reader.move_slider, cell, e) for e in reader.ends(cell)]
-            times = [browsing.redraw_time(cell, "mousedown", m) for m in moves * 3]
-            figures["slider"] = statistics.median(times)
+            cell.locator(".noUi-base").first.wait_for()
+            # Each slider moves once, so that no setting has been computed before.
+            figures["slider"] = max(
+                browsing.redraw_time(
+                    cell, "mousedown", partial(reader.move_slider, cell, number)
+                )
+                for number in range(cell.locator(".noUi-base").count())
+            )
         reader.context.close()
     return figures
 
@@ -60,7 +65,7 @@ def visits() -> Iterator[Row]:
         ("size", "download until the first result", " MB"),
         ("whole", "download for Run All", " MB"),
         ("rest", "the rest of Run All", " s"),
-        ("slider", "a chapter's first slider", " ms"),
+        ("slider", "a chapter's slowest slider", " ms"),
     ]:
         values = {name: found[key] for name, found in chapters.items() if key in found}
         worst = max(values, key=values.__getitem__)

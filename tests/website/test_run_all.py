@@ -36,7 +36,7 @@ def test_a_chapter_runs_with_no_red_text(reader, notebook):
         cell = reader.show("\nexperiment(")
         picture = cell.locator("img.widget-image")
         before = picture.get_attribute("src")
-        reader.move_slider(cell, reader.ends(cell)[0])
+        reader.move_slider(cell)
         expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
         expect(cell).not_to_contain_text("No picture for this setting")
 

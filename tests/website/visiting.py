@@ -157,25 +157,14 @@ class Reader:
         self.page.evaluate(f"i => {_PANEL}.content.scrollToItem(i, 'start')", index)
         return self.page.locator(f'.jp-Cell[data-windowed-list-index="{index}"]')
 
-    def ends(self, cell: Locator) -> list[float]:
-        """The two ends of the first slider, the farther from its handle first."""
-        handle, track = (
-            cell.locator(part).first.bounding_box()
-            for part in (".noUi-handle", ".noUi-base")
-        )
-        assert handle and track
-        is_low = handle["x"] < track["x"] + track["width"] / 2
-        return [0.99, 0.01] if is_low else [0.01, 0.99]
-
-    def move_slider(self, cell: Locator, fraction: float) -> None:
-        """Click this far along the first slider."""
-        track = cell.locator(".noUi-base").first
+    def move_slider(self, cell: Locator, number: int = 0) -> None:
+        """Click the end of a slider that is farther from its handle."""
+        track = cell.locator(".noUi-base").nth(number)
         track.scroll_into_view_if_needed()
-        # A slider ignores clicks until its handle has glided to the last one.
-        cell.locator(".noUi-state-tap").wait_for(state="detached")
-        box = track.bounding_box()
-        assert box is not None
-        self.page.mouse.click(box["x"] + fraction * box["width"], box["y"] + 1)
+        box, handle = track.bounding_box(), track.locator(".noUi-handle").bounding_box()
+        assert box and handle
+        far = 0.99 if handle["x"] < box["x"] + box["width"] / 2 else 0.01
+        self.page.mouse.click(box["x"] + far * box["width"], box["y"] + 1)
 
 
 def red_text(cells: list[dict[str, Any]]) -> list[str]:
